@@ -166,6 +166,7 @@ def test_the_fields_of_a_plan_are_honoured(fields, cover):
     assert found.need.tolist() == plan(**PLAN | fields).scheduled_staff.tolist()
     judged = plan(**PLAN | fields, staff=found.plan.staff)
     assert found.plan.summary == judged.summary
+    assert found.plan.required_staff.tolist() == judged.required_staff.tolist()
     if cover == "interval":
         assert (found.plan.staff >= found.need).all()
     elif "carry_over" not in fields:

@@ -36,13 +36,21 @@ def judge_servers(
     forecast: Forecast, servers: Floats, limit: float, advance: Callable[[int], None] = ignore
 ) -> Steady:
     """`solve_steady`, with each metric on the straight line between whole numbers of servers."""
-    steady = solve_steady(forecast, np.ceil(servers), limit, advance)
-    rows = np.flatnonzero(np.floor(servers) < servers)
+    rows, size = np.flatnonzero(np.floor(servers) < servers), len(servers)
     if not len(rows):
-        return steady
+        return solve_steady(forecast, servers, limit, advance)
     some, fewer = forecast.take(rows), np.floor(servers[rows])
-    with renumbered(rows):
-        below = solve_steady(some, fewer, limit, ignore)
+    twice, done = np.append(np.arange(size), rows), 0
+
+    def count(more: int) -> None:
+        nonlocal done
+        advance((done + more) * size // len(twice) - done * size // len(twice))
+        done += more
+
+    # One solve for both sides, as a short plan's time is mostly in starting one.
+    with renumbered(twice):
+        both = solve_steady(forecast.take(twice), np.append(np.ceil(servers), fewer), limit, count)
+    steady, below = both.take(slice(size)), both.take(slice(size, None))
     above = {name: column[rows] for name, column in steady.metrics.items()}
     _fill_overloaded(some, fewer, below.metrics, below.overloaded)
     _fill_overloaded(some, fewer + 1, above, steady.overloaded[rows])
@@ -63,13 +71,16 @@ def _fill_overloaded(forecast: Forecast, servers: Floats, table: Table, rows: Fl
     table["throughput"][rows] = most[rows]
 
 
-def least_staff(forecast: Forecast, limit: float) -> Floats:
-    """Where there are `staff` and targets: the fewest people that meet them, if any do."""
+def least_staff(forecast: Forecast, limit: float, sized: Floats | None = None) -> Floats:
+    """Where there are `staff` and targets: the fewest people that meet them, if any do.
+
+    `sized` are the least whole servers, if they are known.
+    """
     least = np.full(len(forecast.load), np.nan)
     rows = np.flatnonzero(~np.isnan(forecast.staff) & forecast.has_targets())
     if not len(rows):
         return least
-    needed = _least_servers(forecast, rows, limit)
+    needed = _least_servers(forecast, rows, limit) if sized is None else sized[rows]
     rows, needed = rows[~np.isnan(needed)], needed[~np.isnan(needed)]
     # The targets may be met anywhere above one server fewer.
     staff = staff_for(np.maximum(needed - 1, 0), forecast.shrinkage[rows]).astype(float)

@@ -53,6 +53,14 @@ class Steady:
         self.overloaded = np.zeros(len(self.servers), dtype=bool)
         self.approximate = self.overloaded.copy()
 
+    def take(self, rows: slice) -> "Steady":
+        metrics = {name: column[rows] for name, column in self.metrics.items()}
+        some = Steady(
+            self.servers[rows], self.fractional[rows], self.diffusion_servers[rows], metrics
+        )
+        some.overloaded, some.approximate = self.overloaded[rows], self.approximate[rows]
+        return some
+
 
 def solve_steady(
     forecast: Forecast, roster: Floats, limit: float, advance: Callable[[int], None]

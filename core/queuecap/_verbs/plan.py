@@ -9,7 +9,7 @@ import numpy as np
 
 from queuecap._budget import REQUEST_LIMIT, RequestBudget, spend
 from queuecap._errors import InfeasibleError, InvalidInputError, UnboundedError
-from queuecap._numerics.arrays import Flags
+from queuecap._numerics.arrays import Flags, Floats
 from queuecap._planning.carry_over import check_supported
 from queuecap._planning.floor import follow_plan
 from queuecap._planning.forecast import Column, Duration, Forecast
@@ -91,15 +91,24 @@ def plan(
         weekly_hours=weekly_hours,
         **fields,
     )
+    return solve_plan(inputs, math.inf if work_limit is None else work_limit, progress or ignore)
+
+
+def solve_plan(
+    inputs: PlanInputs, limit: float, progress: Progress = ignore, sized: Floats | None = None
+) -> Plan:
+    """`sized` are the least servers of each interval on its own, if they are known already."""
     if inputs.carry_over != "off":
         check_supported(inputs.forecast, inputs.carry_over == "staff")
-    limit = math.inf if work_limit is None else work_limit
     with RequestBudget(limit):
-        solve = _solve if inputs.opening is None else _solve_shapes
-        return solve(inputs, limit, progress or ignore)
+        if inputs.opening is not None:
+            return _solve_shapes(inputs, limit, progress)
+        return _solve(inputs, limit, progress, sized)
 
 
-def _solve(inputs: PlanInputs, limit: float, progress: Progress) -> Plan:
+def _solve(
+    inputs: PlanInputs, limit: float, progress: Progress, sized: Floats | None = None
+) -> Plan:
     forecast, follows = inputs.forecast, inputs.carry_over != "off"
     size, done = len(forecast.load), 0
 
@@ -114,7 +123,7 @@ def _solve(inputs: PlanInputs, limit: float, progress: Progress) -> Plan:
         roster = np.where(forecast.has_targets(), roster, np.fmax(roster, 0))
     # Beside carry-over, the steady state takes no time.
     steady = judge_servers(forecast, roster, limit, ignore if follows else advance)
-    required, followed = least_staff(forecast, limit), None
+    required, followed = least_staff(forecast, limit, sized), None
     if follows:
         followed = follow_plan(inputs, steady.servers, required, limit, progress)
         required = followed.required_staff

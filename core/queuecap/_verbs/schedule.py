@@ -19,7 +19,7 @@ from queuecap._scheduling.placements import place_shifts
 from queuecap._scheduling.result import Schedule
 from queuecap._scheduling.shifts import Shift, read_shifts
 from queuecap._scheduling.timeline import read_timeline
-from queuecap._verbs.plan import plan
+from queuecap._verbs.plan import solve_plan
 
 DEFAULT_SECONDS = 10.0
 DEFAULT_FLOOR = 0.5
@@ -96,7 +96,8 @@ def schedule(
     limit = math.inf if work_limit is None else work_limit
     with RequestBudget(limit):
         spend(0.01 + 1e-6 * placements.rows.size)
-        need = plan(volumes, **arguments, work_limit=work_limit).scheduled_staff
+        planned = solve_plan(inputs, limit)
+        need = planned.scheduled_staff
         if (peak := int(need.max())) > _MOST_PEOPLE:
             message = f"an interval needs {peak:,} people; a schedule's limit is {_MOST_PEOPLE:,}"
             raise TooLargeError(message, size=peak, limit=_MOST_PEOPLE)
@@ -119,7 +120,10 @@ def schedule(
             "initial_in_system": backlog,
             "max_end_queue_length": None,
         }
-    judged = plan(volumes, **arguments | roster, work_limit=work_limit)
+    sized = None
+    if inputs.carry_over != "staff" and np.isnan(inputs.forecast.roster).all():
+        sized = planned.servers.astype(float)
+    judged = solve_plan(read_request(volumes, **arguments | roster), limit, sized=sized)
     days = report.day_totals(setting, found.people, inputs, judged)
     if progress:
         progress(1.0)
