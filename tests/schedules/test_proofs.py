@@ -1,13 +1,14 @@
 """Days too large to search in full, against the covering program written out plainly."""
 
 import random
+from itertools import islice
 
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
 from queuecap import schedule
-from queuecap._scheduling import search
+from queuecap._scheduling import best, branching, by_branching, by_milp, search, swaps, tableau
 
 HOUR = 3600
 HOURS = np.arange(12)
@@ -57,35 +58,116 @@ def test_the_least_cost_is_proved(seed):
     check(seed)
 
 
+def improve_by(monkeypatch, steps):
+    """Leave the search nothing but these steps."""
+
+    def improve(self, _):
+        for _ in islice(steps(self), 50_000):
+            if self.best.proved:
+                return
+
+    monkeypatch.setattr(search.Search, "improve", improve)
+
+
+def climb(self):
+    return by_branching.climb(self.best, self._root)
+
+
 @pytest.mark.parametrize("seed", range(1, 10))
 def test_the_prices_of_the_relaxation_rule_out_no_best_schedule(monkeypatch, seed):
-    for shortcut in ("_swap", "_try_near", "_polish"):
-        monkeypatch.setattr(search.Search, shortcut, lambda *_: None)
+    monkeypatch.setattr(search, "can_branch", lambda _: False)
+    monkeypatch.setattr(search, "swap", lambda *_: iter(()))
+    for shortcut in ("try_near", "polish"):
+        monkeypatch.setattr(by_milp.ByMilp, shortcut, lambda *_: None)
     check(seed)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 5, 7])
-def test_the_plain_solve_alone_proves_the_least_cost(monkeypatch, seed):
-    monkeypatch.setattr(search.Search, "improve", search.Search._prove_plainly)
+# Every third seed has costs with no common measure, which are left to milp.
+@pytest.mark.parametrize("seed", [seed for seed in range(1, 37) if seed % 3])
+@pytest.mark.parametrize("cells", [0, branching.KEPT_CELLS])
+def test_branching_alone_proves_the_least_cost(monkeypatch, seed, cells):
+    monkeypatch.setattr(branching, "KEPT_CELLS", cells)
+    improve_by(monkeypatch, climb)
+    check(seed, (3, 8, 99))
+
+
+@pytest.mark.parametrize("seed", [37, 58, 497])
+def test_milp_has_an_early_turn_where_branching_is_stuck(monkeypatch, seed):
+    """These hang on whether a count is odd or even, which a cut shows and no one branch does."""
+    monkeypatch.setattr(search, "_BRANCHING_SHARE", 1.0)
+    check(seed, (3, 8, 99))
+
+
+@pytest.mark.parametrize("seed", [1, 2, 4, 5])
+@pytest.mark.parametrize("sound", [0, 1, 3])
+def test_milp_takes_over_from_a_spoiled_tableau(monkeypatch, seed, sound):
+    solve, solved = tableau.Tableau.solve, []
+
+    def spoiled(self, *cap):
+        solved.append(self)
+        if len(solved) > sound:
+            self.table[0, 0] += 5
+        return solve(self, *cap)
+
+    monkeypatch.setattr(tableau.Tableau, "solve", spoiled)
     check(seed)
+    assert solved
 
 
 def test_swaps_reach_the_bound_where_rounding_does_not(monkeypatch):
-    monkeypatch.setattr(search.Search, "improve", search.Search._swap)
+    improve_by(monkeypatch, lambda self: swaps.swap(self.best, self._random))
     check(2)
 
 
-def test_swaps_give_only_covers_within_max_people(monkeypatch):
-    swaps, found = search.swaps, []
+@pytest.mark.parametrize(
+    "steps",
+    [
+        lambda self: swaps.swap(self.best, self._random),
+        lambda self: by_branching.polish(self.best, self._random),
+        lambda self: by_branching.beams(self.best, self._root),
+    ],
+    ids=["swaps", "windows", "beams"],
+)
+def test_local_searches_give_only_covers_within_max_people(monkeypatch, steps):
+    improve, mended, found = search.Search.improve, best.mended, []
 
-    def watched(problem, *arguments):
-        for people in swaps(problem, *arguments):
-            if people is not None:
-                spare = problem.staff(people) - problem.least
-                found.append((spare.min(), problem.places_left(people).min(), people.min()))
-            yield people
+    def watched(problem, people, until):
+        spare = problem.staff(people) - problem.least
+        found.append((spare.min(), problem.places_left(people).min(), people.min()))
+        return mended(problem, people, until)
 
-    monkeypatch.setattr(search, "swaps", watched)
-    for seed in range(1, 10):
+    def first_alone(self, until):
+        with monkeypatch.context() as patch:
+            patch.setattr(best, "mended", watched)
+            list(islice(steps(self), 100))
+        improve(self, until)
+
+    monkeypatch.setattr(search.Search, "improve", first_alone)
+    for seed in (1, 2, 4, 5, 7, 8, 10, 11):
         check(seed, (3, 5))
     assert np.min(found, axis=0).tolist() == [0, 0, 0]
+
+
+NEED = [32, 35, 40, 48, 62, 73, 80, 93, 102, 119, 126, 119, 143, 130, 148, 136, 150, 140, 130, 129]
+NEED += [116, 113, 118, 113, 109, 105, 113, 113, 110, 110, 113, 110, 108, 118, 113, 109, 109, 112]
+NEED += [108, 93, 90, 80, 78, 68, 62, 59, 48, 45, 36, 35, 30, 25, 25, 19, 18, 16, 16, 15, 13, 12]
+KINDS = [(32, (8, 16, 17, 25), 8), (24, (12, 13), 6.3), (16, (8,), 4.4), (40, (10, 20, 21, 31), 10)]
+
+
+def test_a_long_day_with_many_breaks_is_proved_in_few_branches(monkeypatch):
+    """The cost is from a plain `milp`, which took 18,000 branches to prove it."""
+    improve_by(monkeypatch, lambda self: islice(climb(self), 3000))
+    found = schedule(
+        [1] * 60,
+        starts=np.datetime64("2026-03-02T07:00") + 15 * np.arange(60),
+        interval_length=900,
+        mean_service_time=60,
+        servers=NEED,
+        shifts=[
+            {"name": str(length), "length": 900 * length, "cost": cost}
+            | {"breaks": [{"after": 900 * after, "length": 900} for after in breaks]}
+            for length, breaks, cost in KINDS
+        ],
+        time_limit=120,
+    )
+    assert (found.total_cost, found.optimal) == (1436.6, True)

@@ -31,6 +31,7 @@ class Covering:
     intervals: Counts
     least: Floats
     most: Floats
+    parts: Counts  # the staff is a whole number of 1 / this, or 0 if unknown
     day: Counts
     weight: Floats
     goals: Floats  # by day
@@ -58,6 +59,13 @@ class Covering:
     def places_left(self, people: Floats) -> Floats:
         """By group."""
         return self.limits - np.bincount(self.group, people, len(self.limits))
+
+    def nearest(self, centre: float, wanted: Flags) -> Counts:
+        """The shifts, with the `wanted` first, by how near their middles are to this interval."""
+        size = len(self.least)
+        middle = self.rows[:, 0] + (self.shares > 0).sum(axis=1) / 2
+        distance = np.abs((middle - centre + size / 2) % size - size / 2)
+        return np.argsort(np.where(wanted, distance, np.inf))
 
     def level(self, rows: Counts, staff: Floats) -> Floats:
         """What these intervals add to their days' service levels."""
@@ -139,6 +147,7 @@ def _covering(
         intervals=rows,
         least=demands.least[rows],
         most=demands.most[rows],
+        parts=placements.parts[rows],
         day=day,
         weight=weight,
         goals=np.bincount(day, weight * demands.target[rows]).astype(float),

@@ -82,9 +82,7 @@ class Program:
             prices[self._live] = self._duals[0][: self._live.sum()]
         return prices
 
-    def solve(
-        self, seconds: float, at_most: float = np.inf, nodes: int = 2**31 - 1, presolve: bool = True
-    ) -> Outcome:
+    def solve(self, seconds: float, at_most: float = np.inf, nodes: int = 2**31 - 1) -> Outcome:
         """Solve in whole people, among the schedules that cost `at_most`."""
         cost, matrix, sides, tops = self._arrays
         whole = np.concatenate(self._whole)
@@ -108,12 +106,7 @@ class Program:
             integrality=whole.astype(np.int64),
             bounds=Bounds(lows, tops),
             constraints=rows,
-            options={
-                "time_limit": seconds,
-                "mip_rel_gap": 0,
-                "node_limit": nodes,
-                "presolve": presolve,
-            },
+            options={"time_limit": seconds, "mip_rel_gap": 0, "node_limit": nodes},
         )
         if found.x is None:
             return self._failure(found.status)

@@ -11,7 +11,7 @@ from itertools import count
 
 import numpy as np
 
-from queuecap._numerics.arrays import Floats
+from queuecap._scheduling.best import Best
 from queuecap._scheduling.covering import Covering
 
 # In units of the lowest cost of one person for one interval:
@@ -23,17 +23,18 @@ _MOST_REST = 3  # moves for which a shift that was changed is not changed back
 _MOST_CELLS = 200_000
 
 
-def can_swap(problem: Covering) -> bool:
+def _can_swap(problem: Covering) -> bool:
     """Moves are weighed by counting whole people against each interval's least staff."""
     plain = problem.curves is None and not np.isfinite(problem.most).any()
     small = 0 < len(problem.least) * len(problem.cost) <= _MOST_CELLS
     return plain and small and bool(problem.cost.any()) and not (problem.shares % 1).any()
 
 
-def swaps(
-    problem: Covering, start: Floats, prices: Floats, random: np.random.Generator
-) -> Iterator[Floats | None]:
-    """After each move: the schedule if it lacks nobody and is the cheapest so far, else None."""
+def swap(best: Best, random: np.random.Generator) -> Iterator[None]:
+    """Yield after each move. Where swaps do not apply, there are none."""
+    problem, start, prices = best.problem, best.people, best.prices
+    if start is None or not _can_swap(problem):
+        return
     cover, paid = problem.matrix.T.toarray(), problem.cost > 0
     unit = (problem.cost / cover.sum(axis=1))[paid].min()
     tried = np.flatnonzero((problem.cost - cover @ prices <= _DEAREST * unit) | (start > 0))
@@ -43,15 +44,15 @@ def swaps(
     group = np.append(problem.group[tried], len(problem.limits))
     places = np.append(problem.places_left(start), np.inf)
     spare, prices = problem.staff(start) - problem.least, prices / unit
-    penalty, best = np.full(len(spare), _FIRST_PENALTY), problem.cost @ start
+    penalty = np.full(len(spare), _FIRST_PENALTY)
     may_add, may_drop = np.zeros((2, len(people)))
     for move in count():
-        short, found = spare < 0, None
+        short = spare < 0
         if not short.any():
             penalty *= _EASING
-            if (cost := problem.cost[tried] @ people[:-1]) < best:
-                best, found = cost, np.bincount(tried, people[:-1], len(start)).astype(float)
-        yield found
+            if problem.cost[tried] @ people[:-1] < best.cost:
+                best.offer(np.bincount(tried, people[:-1], len(start)).astype(float))
+        yield
         may_add[-1] = may_drop[-1] = 0
         drops = np.flatnonzero(np.logical_and(people, may_drop <= move))
         old, weight = cover[drops], (prices + penalty).astype(np.float32)

@@ -1,0 +1,134 @@
+"""A small linear program as a dense tableau, solved by the dual simplex method.
+
+Branching solves thousands of programs that each differ from the last in one bound, and chooses its
+branches from the tableau's rows. SciPy's solvers give neither a warm start nor those rows.
+"""
+
+from copy import copy
+
+import numpy as np
+from scipy.linalg.blas import dger
+
+from queuecap._numerics.arrays import Floats
+
+TOLERANCE = 1e-6  # on a variable's value
+
+_LEAST_PIVOT = 1e-7
+_MOST_DRIFT = 1e-8
+_PIVOTS_PER_ROW = 30
+
+
+class DriftError(ArithmeticError):
+    """Rounding has spoiled a tableau, so it proves nothing."""
+
+
+class Tableau:
+    """Least `sums[0] @ x`, with x and then every `sums @ x` between `low` and `high`.
+
+    Row r gives the variable `basic[r]` as `table[r] @ (1, *steps)`, and row 0 is the cost. Each
+    step is how far a `resting` variable has moved in from its bound: up if its `sign` is 1.
+    No cost may be negative.
+    """
+
+    def __init__(self, sums: Floats, low: Floats, high: Floats) -> None:
+        size = sums.shape[1]
+        self.sums, self.low, self.high = sums, low.copy(), high.copy()
+        self.table = np.column_stack([sums @ low[:size], sums])
+        self.basic = size + np.arange(len(sums))
+        self.resting, self.sign = np.arange(size), np.ones(size)
+        self._probe = np.append(1, np.arange(1, size + 1) * 0.618034 % 1 + 0.5)
+        self._scale = max(float(sums[0].max(initial=0)), 1.0)
+
+    def copy(self) -> "Tableau":
+        other = copy(self)
+        for name in ("low", "high", "table", "basic", "resting", "sign"):
+            setattr(other, name, getattr(self, name).copy())
+        return other
+
+    @property
+    def margin(self) -> float:
+        """More than the drift that is let pass can add to the cost."""
+        return 1e-3 + 100 * _MOST_DRIFT * self._scale
+
+    def solve(self, cap: float = np.inf) -> float:
+        """A cost that no point is below: the least, unless it is over `cap`. Infinite if none."""
+        table, cap = self.table, cap + 2 * self.margin
+        low, high = self.low[self.basic], self.high[self.basic]
+        values = table[:, 0]
+        for _ in range(_PIVOTS_PER_ROW * len(table)):
+            outside = np.maximum(low - values, values - high)
+            rows = (outside > TOLERANCE).nonzero()[0]
+            if not len(rows) or values[0] > cap:
+                self._check()
+                if np.minimum(table[0, 1:], 0) @ self._ranges() < -self.margin / 2:
+                    break
+                return float(values[0]) - self.margin
+            slopes = table[rows, 1:]
+            # The steepest edge, of Forrest and Goldfarb (1992).
+            row = rows[(outside[rows] ** 2 / (1 + np.vecdot(slopes, slopes))).argmax()]
+            sign = 1.0 if values[row] < low[row] else -1.0
+            toward = sign * table[row, 1:]
+            columns = (toward > _LEAST_PIVOT).nonzero()[0]
+            if not len(columns):
+                self._check()
+                if np.maximum(toward, 0) @ self._ranges() > outside[row] / 2:
+                    break
+                return np.inf
+            # The small term settles ties for the largest pivot.
+            prices = np.maximum(table[0, 1:][columns], 0) + 1e-11 * self._scale
+            self._pivot(row, columns[(prices / toward[columns]).argmin()], sign)
+            low[row], high[row] = self.low[self.basic[row]], self.high[self.basic[row]]
+        raise DriftError
+
+    def point(self, steps: Floats | None = None) -> Floats:
+        """Every variable's value, with the resting ones at their bounds or these steps away."""
+        values = self.low.copy()
+        values[self.resting] = np.where(
+            self.sign > 0, self.low[self.resting], self.high[self.resting]
+        )
+        if steps is None:
+            values[self.basic] = self.table[:, 0]
+        else:
+            values[self.resting] += self.sign * steps[1:]
+            values[self.basic] = self.table @ steps
+        return values
+
+    def prices(self) -> Floats:
+        """By sum: what raising its lower bound by 1 would add to the cost."""
+        prices = np.zeros(len(self.low))
+        prices[self.resting] = np.maximum(self.sign * self.table[0, 1:], 0)
+        return prices[self.sums.shape[1] :]
+
+    def fix_dearer_than(self, spare: float) -> None:
+        """Hold at its bound each variable whose one whole step would add more than `spare`."""
+        fixed = (self.table[0, 1:] > spare) | (self._ranges() == 0)
+        if fixed.any():
+            held = self.resting[fixed]
+            self.low[held] = self.high[held] = self.point()[held]
+            self.table = self.table.compress(np.append(True, ~fixed), axis=1)
+            self.resting, self.sign = self.resting[~fixed], self.sign[~fixed]
+
+    def _ranges(self) -> Floats:
+        return self.high[self.resting] - self.low[self.resting]
+
+    def _pivot(self, row: int, column: int, sign: float) -> None:
+        """The row's variable comes to rest at its lower bound if `sign` is 1, else its upper."""
+        table, leaving, entering = self.table, self.basic[row], self.resting[column]
+        pivot, old = table[row, column + 1], self.sign[column]
+        step = table[row] / -pivot
+        step[0] += (self.low if sign > 0 else self.high)[leaving] / pivot
+        step[column + 1] = sign / pivot
+        slopes = table[:, column + 1].copy()
+        table[:, column + 1] = 0
+        dger(1.0, step, slopes, a=table.T, overwrite_a=True)
+        table[row] = old * step
+        table[row, 0] += (self.low if old > 0 else self.high)[entering]
+        self.basic[row], self.resting[column], self.sign[column] = entering, leaving, sign
+
+    def _check(self) -> None:
+        """At a point that draws on every cell of the table, the sums must still add up."""
+        values, size = self.point(self._probe[: self.table.shape[1]]), self.sums.shape[1]
+        drift = self.sums @ values[:size] - values[size:]
+        drift[0] /= self._scale
+        if not np.abs(drift).max() <= _MOST_DRIFT:
+            raise DriftError
