@@ -1,17 +1,20 @@
 """Shifts: beside pyworkforce's scheduler, and against the bound"""
 
+from dataclasses import dataclass
 from functools import partial
+from itertools import product
+from statistics import median
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 from pyworkforce.scheduling import MinRequiredResources
 
-from benchmarks.timing import Result, best_of, duration, header, lead, row
+from benchmarks.timing import Result, Work, duration, header, lead, once, row, times
 from queuecap import Break, Schedule, Shift, plan, schedule
 
 _QUARTER = 900
-_RACE_SECONDS = 5.0
+_RACE_SECONDS, _DAY_SECONDS = 5.0, 2.0
 _GOAL = {"mean_service_time": 240, "service_level_time": 20, "targets": {"min_service_level": 0.8}}
 
 # The length in quarter-hours, the quarter-hours of breaks, and the cost.
@@ -23,6 +26,14 @@ _INTRICATE: _Kinds = [
     (16, (8,), 4.4),
     (40, (10, 20, 21, 31), 10),
 ]
+_MENUS: dict[str, _Kinds] = {
+    "1 kind, 3 breaks": [(34, (8, 16, 17, 26), 8.5)],
+    "2 kinds, a lunch": _PLAIN,
+    "2 kinds, 4 breaks": [(32, (8, 16, 17, 25), 8), (16, (8,), 4)],
+    "3 kinds, paid by the hour": [(32, (16, 17), 8), (24, (12, 13), 6), (16, (), 4)],
+    "3 kinds, uneven pay": [(36, (18, 19, 20, 21), 152), (32, (16, 17), 141), (16, (), 79)],
+    "4 kinds, 8 breaks, uneven pay": _INTRICATE,
+}
 
 
 def _forecast(days: int, quarters: int, hours: tuple[int, int], peak: int) -> dict[str, Any]:
@@ -54,7 +65,9 @@ def _shifts(kinds: _Kinds) -> list[Shift]:
     ]
 
 
-def _by_peer(need: Any, quarters: int, kinds: _Kinds, cyclic: bool) -> tuple[float, bool]:
+def _by_peer(
+    need: Any, quarters: int, kinds: _Kinds, cyclic: bool, seconds: float
+) -> tuple[float, bool]:
     """It takes a row of need for each day, every start as a shift of its own, and whole costs."""
     days, periods = need.shape
     coverage, costs = {}, {}
@@ -66,41 +79,98 @@ def _by_peer(need: Any, quarters: int, kinds: _Kinds, cyclic: bool) -> tuple[flo
             costs[name] = round(10 * cost)
     most = int(need.max())
     found = MinRequiredResources(
-        days, periods, coverage, need.tolist(), 4 * most, most, costs, _RACE_SECONDS
+        days, periods, coverage, need.tolist(), 4 * most, most, costs, seconds
     ).solve()
     return found["cost"] / 10, found["status"] == "OPTIMAL"
 
 
-def _timed(work: Any) -> tuple[Any, float]:
-    began = perf_counter()
-    answer, seconds = work(), perf_counter() - began
-    return answer, min(seconds, best_of(work, 5)) if seconds < 0.5 else seconds
+@dataclass
+class _Entry:
+    cost: float  # negative if none was found
+    proved: bool
+    seconds: float
+
+
+def _in_turns(*works: Work) -> list[tuple[Any, float]]:
+    """Each one's answer and best time. Quick ones go again, in turns, so noise hits all alike."""
+    found = []
+    for work in works:
+        began = perf_counter()
+        found.append((work(), perf_counter() - began))
+    for _ in range(7):
+        found = [
+            (answer, min(seconds, once(work)) if seconds < 0.2 else seconds)
+            for work, (answer, seconds) in zip(works, found, strict=True)
+        ]
+    return found
+
+
+def _both(
+    days: int, quarters: int, hours: tuple[int, int], peak: int, kinds: _Kinds, limit: float
+) -> tuple[int, _Entry, _Entry]:
+    """The peer is handed the need. queuecap's time includes finding it, and judging the result."""
+    forecast, cyclic = _forecast(days, quarters, hours, peak), hours == (0, 24)
+    need = plan(**forecast).scheduled_staff.reshape(days, -1)
+    (ours, seconds), ((cost, proved), peer_seconds) = _in_turns(
+        partial(schedule, **forecast, shifts=_shifts(kinds), cyclic=cyclic, time_limit=limit),
+        partial(_by_peer, need, quarters, kinds, cyclic, limit),
+    )
+    if (ours.plan.staff < ours.need).any() or 0 <= cost < ours.lower_bound - 1e-6:
+        raise SystemExit(f"queuecap gave a wrong answer for {hours}, {peak} and {kinds}")
+    return (
+        need.max(),
+        _Entry(ours.total_cost, ours.optimal, seconds),
+        _Entry(cost, proved, peer_seconds),
+    )
+
+
+def _verdict(ours: _Entry, peer: _Entry) -> str:
+    if peer.cost < 0 or abs(peer.cost - ours.cost) > 1e-6:
+        return "dearer" if 0 <= peer.cost < ours.cost else "cheaper"
+    return lead(Result(ours.seconds), [Result(peer.seconds)])
 
 
 def _race(
     name: str, days: int, quarters: int, hours: tuple[int, int], peak: int, kinds: _Kinds
 ) -> None:
-    """The peer is handed the need. queuecap's time includes finding it, and judging the result."""
-    forecast, cyclic = _forecast(days, quarters, hours, peak), hours == (0, 24)
-    need = plan(**forecast).scheduled_staff.reshape(days, -1)
-    ours, seconds = _timed(
-        partial(
-            schedule, **forecast, shifts=_shifts(kinds), cyclic=cyclic, time_limit=_RACE_SECONDS
-        )
+    peak, ours, peer = _both(days, quarters, hours, peak, kinds, _RACE_SECONDS)
+    cells = _cost(ours), duration(ours.seconds), _cost(peer), duration(peer.seconds)
+    row(name, peak, *cells, _verdict(ours, peer))
+
+
+def _sweep(name: str, kinds: _Kinds) -> None:
+    """Half-hours are left out where a break is shorter, as the peer takes no part of a person."""
+    halves = all((after ^ 1) in breaks for _, breaks, _ in kinds for after in breaks)
+    days = list(
+        product((1, 2) if halves else (1,), ((8, 20), (7, 22), (0, 24)), (20, 60, 150, 200))
     )
-    (cost, proved), peer_seconds = _timed(partial(_by_peer, need, quarters, kinds, cyclic))
-    if (ours.plan.staff < ours.need).any() or 0 <= cost < ours.lower_bound - 1e-6:
-        raise SystemExit(f"queuecap gave a wrong answer for {name}")
-    ahead = lead(Result(seconds), [Result(peer_seconds)])
-    if cost < 0 or abs(cost - ours.total_cost) > 1e-6:
-        ahead = "dearer" if 0 <= cost < ours.total_cost else "cheaper"
-    theirs = "none found" if cost < 0 else _cost(cost, proved)
-    cells = _cost(ours.total_cost, ours.optimal), duration(seconds), theirs, duration(peer_seconds)
-    row(name, need.max(), *cells, ahead)
+    pairs = [_both(1, *day, kinds, _DAY_SECONDS)[1:] for day in days]
+    by_day = [
+        schedule(
+            **_forecast(1, quarters, hours, peak),
+            shifts=_shifts(kinds),
+            cyclic=hours == (0, 24),
+            cover="day",
+            time_limit=_DAY_SECONDS,
+        )
+        for quarters, hours, peak in days
+    ]
+    verdicts = [_verdict(*pair) for pair in pairs]
+    leads = [peer.seconds / ours.seconds for ours, peer in pairs if peer.proved]
+    row(
+        name,
+        len(days),
+        *(sum(entry.proved for entry in side) for side in zip(*pairs, strict=True)),
+        f"{verdicts.count('cheaper')} / {verdicts.count('dearer')}",
+        " / ".join(times(pick(leads)) for pick in (min, median, max)),
+        sum(found.optimal for found in by_day),
+    )
 
 
-def _cost(cost: float, proved: bool) -> str:
-    return f"{cost:,.10g}" + ("" if proved else ", unproved")
+def _cost(entry: _Entry) -> str:
+    if entry.cost < 0:
+        return "none found"
+    return f"{entry.cost:,.10g}" + ("" if entry.proved else ", unproved")
 
 
 def _against_bound(name: str, forecast: dict[str, Any], kinds: _Kinds, **options: Any) -> None:
@@ -125,12 +195,17 @@ def run() -> None:
     _race("7 days of 15 hours by quarter-hours, 2 kinds", 7, 1, (7, 22), 150, _PLAIN)
     _race("7 days of 15 hours by quarter-hours, 4 kinds", 7, 1, (7, 22), 150, _INTRICATE)
     print()
+    proofs = "queuecap proves", "pyworkforce proves"
+    header("Shifts", "Days", *proofs, "Cheaper / dearer", "Speed", "`cover: day` proves")
+    for name, kinds in _MENUS.items():
+        _sweep(name, kinds)
+    print()
     header("Forecast", "Peak", "Cover", "Time", "Over the bound", "Saving")
     for name, day in (
         ("12 hours by half-hours, 2 kinds", _forecast(1, 2, (8, 20), 30)),
         ("15 hours by quarter-hours, 2 kinds", _forecast(1, 1, (7, 22), 150)),
     ):
-        _against_bound(name, day, _PLAIN, cover="day", time_limit=2)
+        _against_bound(name, day, _PLAIN, cover="day", time_limit=_DAY_SECONDS)
     name, week = "A cyclic week by quarter-hours, 2,688 shifts", _forecast(7, 1, (0, 24), 150)
     for cover, seconds in (("interval", 5), ("interval", 60), ("day", 5), ("day", 60)):
         _against_bound(name, week, _INTRICATE, cover=cover, cyclic=True, time_limit=seconds)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from queuecap import InfeasibleError, schedule
-from queuecap._scheduling import curves, search
+from queuecap._scheduling import by_branching, curves, search, sums
 from tests.oracles.shifts import HOUR, Case, metrics
 
 
@@ -67,6 +67,30 @@ def test_every_interval(seed):
 @pytest.mark.parametrize("seed", range(100, 150))
 def test_the_day_as_a_whole(seed):
     check(drawn(seed, by_day=True))
+
+
+def test_the_day_as_a_whole_by_branching(monkeypatch):
+    """From the dearest schedule and no bound, so that the proofs counted are branching's own."""
+    improve, proved = search.Search.improve, []
+
+    def branch_first(self, until):
+        self._milp.relax(until)
+        best = self.best
+        if best.people is not None and sums.can_branch(self.problem):
+            best.bound = 0
+            if root := by_branching.relax(best):
+                list(by_branching.climb(best, root))
+                proved.append(best.proved and self.problem.curves is not None)
+        improve(self, until)
+
+    def begin(self, *_):
+        self.best.offer(self.problem.useful())
+
+    monkeypatch.setattr(search.Search, "begin", begin)
+    monkeypatch.setattr(search.Search, "improve", branch_first)
+    for seed in range(200, 280):
+        check(drawn(seed, by_day=True))
+    assert sum(proved) >= 20
 
 
 def test_most_drawn_cases_have_a_schedule():

@@ -94,7 +94,7 @@ def test_branching_alone_proves_the_least_cost(monkeypatch, seed, cells):
 @pytest.mark.parametrize("seed", [37, 58, 497])
 def test_milp_has_an_early_turn_where_branching_is_stuck(monkeypatch, seed):
     """These hang on whether a count is odd or even, which a cut shows and no one branch does."""
-    monkeypatch.setattr(search, "_BRANCHING_SHARE", 1.0)
+    monkeypatch.setattr(search.Search, "improve", lambda me, until: me._take_turns(me._root, until))
     check(seed, (3, 8, 99))
 
 

@@ -13,7 +13,7 @@ def drawn(random):
     sums = np.vstack([random.integers(0, 9, 20), random.integers(0, 3, (12, 20))]).astype(float)
     low = np.concatenate([np.zeros(20), [-np.inf], random.integers(5, 30, 12)])
     high = np.concatenate([random.integers(1, 9, 20), [np.inf], low[21:] + 25])
-    return Tableau(sums, low, high)
+    return Tableau(sums, low, high, np.isfinite(low))
 
 
 def least_by_scipy(node):
@@ -28,9 +28,9 @@ def test_it_follows_ever_narrower_bounds_until_no_point_is_left(seed):
     random = np.random.default_rng(seed)
     node = drawn(random)
     while (bound := node.solve()) < np.inf:
-        assert bound + node.margin == pytest.approx(least_by_scipy(node), abs=1e-7)
-        point = node.point()
-        assert node.sums @ point[:20] == pytest.approx(point[20:], abs=1e-9)
+        least, point = least_by_scipy(node), node.point()
+        assert bound < least < node.sums[0] @ point[:20] + 1e-7 < bound + node.margin + 2e-7
+        assert node.sums[1:] @ point[:20] == pytest.approx(point[21:], abs=1e-9)
         assert ((node.low - 1e-6 <= point) & (point <= node.high + 1e-6)).all()
         variable = random.choice(node.basic[1:])
         rises = node.high[variable] - point[variable] > point[variable] - node.low[variable]

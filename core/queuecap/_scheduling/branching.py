@@ -1,4 +1,4 @@
-"""Branch and bound for coverings in which every staff and cost is a whole number of some unit.
+"""Branch and bound on a covering's tableau.
 
 Shifts that overlap can stand in for one another, so bounding the people on any one of them seldom
 moves the cost, and a general solver needs very many branches. After Lenstra (1983), "Integer
@@ -10,51 +10,19 @@ import numpy as np
 from scipy.linalg.blas import dsyrk
 from scipy.linalg.lapack import dpotrf, dtrtri
 
-from queuecap._numerics.arrays import Counts, Floats
-from queuecap._scheduling.covering import SLACK, Covering
+from queuecap._numerics.arrays import Floats
 from queuecap._scheduling.tableau import TOLERANCE, DriftError, Tableau
 
 KEPT_CELLS = 4_000_000  # of the tableaus that wait their turn
 
-_MOST_PARTS = 60  # of a person
-_MOST_COST = 200_000  # units; a tableau's margin grows with it, and must stay well under one
 _SHAPE = 0.3  # of the ellipsoid. It changes the speed, and no proved cost.
-
-
-def can_branch(problem: Covering) -> bool:
-    plain = problem.curves is None and not np.isfinite(problem.most).any()
-    whole = problem.whole_costs and 0 < problem.parts.min() <= problem.parts.max() <= _MOST_PARTS
-    return plain and whole and 0 < problem.cost.max(initial=0) <= _MOST_COST
-
-
-def tableau_of(problem: Covering, held: Floats, shifts: Counts) -> Tableau:
-    """For the people on `shifts`, beside those `held` on others.
-
-    Its sums are the cost, and the staff of each interval that is short without them. The rest are
-    mostly there to branch on: the heads in an interval where some count in part, and totals.
-    """
-    lack = np.ceil((problem.least - problem.staff(held) - SLACK) * problem.parts)
-    short = np.flatnonzero(lack > 0)
-    cover, columns = np.zeros((len(lack), len(shifts))), np.arange(len(shifts))[:, None]
-    np.add.at(cover, (problem.rows[shifts], columns), problem.shares[shifts])
-    cover = np.rint(cover[short] * problem.parts[short, None])
-    kinds, groups = problem.kind[shifts], problem.group[shifts]
-    limited = np.unique(groups[np.isfinite(problem.limits[groups])])
-    heads = cover[problem.parts[short] > 1] > 0
-    totals = [heads, kinds == np.unique(kinds)[:, None], kinds >= 0, groups == limited[:, None]]
-    sums = np.vstack([problem.cost[shifts], cover, *totals])
-    useful = problem.useful()[shifts]
-    low, high = np.zeros(len(sums)), sums @ useful
-    low[0], high[0], low[1 : len(short) + 1] = -np.inf, np.inf, lack[short]
-    high[len(sums) - len(limited) :] = problem.places_left(held)[limited]
-    return Tableau(sums, np.append(0 * useful, low), np.append(useful, np.maximum(high, low)))
 
 
 class Tree:
     """Depth first, through every schedule that costs at most the cap."""
 
     def __init__(self, root: Tableau) -> None:
-        self._sums = root.sums
+        self._root = root
         self._waiting: list[Tableau | tuple[Floats, Floats]] = [root.copy()]
         self._kept = KEPT_CELLS // root.table.size + 2
 
@@ -68,13 +36,13 @@ class Tree:
         if bound > cap:
             return None
         node.fix_dearer_than(cap - bound)
-        if (people := whole_people(node)) is None:
+        if (point := whole_point(node)) is None:
             self._waiting += halves(node, cap - bound)
             # Far down the stack only the bounds are kept, and the branch is solved afresh.
             for old in self._waiting[-self._kept - 1 : -self._kept]:
                 if isinstance(old, Tableau):
                     self._waiting[-self._kept - 1] = old.low, old.high
-        return people
+        return point
 
     def _solve_next(self, cap: float) -> tuple[Tableau, float]:
         node = self._waiting.pop()
@@ -83,18 +51,17 @@ class Tree:
                 return node, node.solve(cap)
             except DriftError:
                 node = node.low, node.high
-        node = Tableau(self._sums, *node)
+        node = Tableau(self._root.sums, *node, self._root.whole)
         return node, node.solve(cap)
 
 
 def fractions(node: Tableau) -> Floats:
-    """By row: how far its value is from a whole number. The cost's row counts as whole."""
+    """By row: how far its value is from a whole number. 0 if it need not be one."""
     away = np.abs(node.table[:, 0] - np.rint(node.table[:, 0]))
-    away[0] = 0
-    return np.where(away > 2 * TOLERANCE, away, 0)
+    return np.where((away > 2 * TOLERANCE) & node.whole[node.basic], away, 0)
 
 
-def whole_people(node: Tableau) -> Floats | None:
+def whole_point(node: Tableau) -> Floats | None:
     return None if fractions(node).any() else np.rint(node.point()[: node.sums.shape[1]])
 
 
@@ -116,7 +83,8 @@ def halves(node: Tableau, spare: float) -> list[Tableau]:
 def _reach(node: Tableau, spare: float) -> Floats:
     """By resting variable: about how many steps the spare cost buys."""
     spare = max(spare, 1e-6)
-    return np.asarray(spare / (np.maximum(node.table[0, 1:], 0) + _SHAPE * spare))
+    prices = np.maximum(node.table[0, 1:], 0) + _SHAPE * spare * node.whole[node.resting]
+    return np.asarray(np.minimum(spare / (prices + 1e-9), node.ranges()))
 
 
 def _widths(node: Tableau, spare: float) -> Floats:

@@ -11,16 +11,17 @@ from queuecap._scheduling.branching import (
     Tree,
     fractions,
     halves,
-    tableau_of,
-    whole_people,
+    whole_point,
 )
 from queuecap._scheduling.covering import Covering
+from queuecap._scheduling.sums import tableau_of
 from queuecap._scheduling.tableau import DriftError, Tableau
 
 _MOST_CELLS = 150_000  # intervals times shifts, for a tableau of the whole
 _MOST_INTERVALS = 200
 _FIRST_WINDOW, _WIDEST_WINDOW = 80, 250  # shifts
 _WINDOW_BRANCHES = 80
+_NEAR_LEVEL = 1e-4
 
 # In units of the mean cost of one person for one interval:
 _DEAREST = 2.5  # the reduced cost above which local searches leave a shift out
@@ -29,7 +30,7 @@ _FRACTION_COST = 0.2  # of making one more person whole
 
 
 def relax(best: Best) -> Tableau | None:
-    """The whole problem, solved in fractions of people. None if it is too large, or that fails."""
+    """The whole problem, solved in fractions of people. None if it is too large, or of no use."""
     problem = best.problem
     intervals, size = len(problem.least), len(problem.cost)
     if intervals > _MOST_INTERVALS or intervals * size > _MOST_CELLS:
@@ -38,8 +39,11 @@ def relax(best: Best) -> Tableau | None:
     with suppress(DriftError):
         if (bound := root.solve()) < np.inf:
             best.raise_bound(bound)
-            best.relaxed = np.maximum(root.point()[:size], 0)
-            best.prices = root.prices()[1 : intervals + 1] * problem.parts
+            people = np.maximum(root.point()[:size], 0)
+            if problem.curves:
+                # Far from concave, the steps overstate a level so much that few branches are true.
+                return root if problem.margins(problem.staff(people)).min() > -_NEAR_LEVEL else None
+            best.relaxed, best.prices = people, root.prices()[1 : intervals + 1] * problem.parts
             return root
     return None
 
@@ -47,7 +51,8 @@ def relax(best: Best) -> Tableau | None:
 def climb(best: Best, root: Tableau) -> Iterator[None]:
     """Ask for ever dearer schedules, from the bound up. Little is left open close to it.
 
-    It ends at a proof, or without one if rounding has spoiled a branch.
+    It ends at a proof, or without one if rounding has spoiled a branch or a branch's cheapest
+    schedule rests on an overstated level.
     """
     step, before = 1, 1
     with suppress(DriftError):
@@ -55,10 +60,10 @@ def climb(best: Best, root: Tableau) -> Iterator[None]:
             tree, cap, branches = Tree(root), best.bound + step - 1, 0
             while tree.open:
                 cap = min(cap, best.cost - 1)
-                if (people := tree.visit(cap)) is not None:
-                    best.offer(people)
+                if (point := tree.visit(cap)) is not None:
+                    best.offer(people := point[: len(best.problem.cost)])
                     if best.cost > min(float(best.problem.cost @ people), cap):
-                        raise DriftError
+                        return
                 branches += 1
                 yield
             best.raise_bound(min(cap + 1, best.cost))
@@ -83,8 +88,8 @@ def beams(best: Best, root: Tableau) -> Iterator[None]:
                 with suppress(DriftError):
                     if (spare := best.cost - 1 - node.solve(best.cost - 1)) < 0:
                         pass
-                    elif (people := whole_people(node)) is not None:
-                        best.offer(people)
+                    elif (point := whole_point(node)) is not None:
+                        best.offer(point[: len(best.problem.cost)])
                     else:
                         node.fix_dearer_than(spare)
                         guess = node.table[0, 0] + _FRACTION_COST * unit * fractions(node).sum()
@@ -111,7 +116,7 @@ def polish(best: Best, random: np.random.Generator) -> Iterator[None]:
             for _ in range(_WINDOW_BRANCHES):
                 yield
                 if (found := tree.visit(best.cost - 1 - outside)) is not None:
-                    people[free] = found
+                    people[free] = found[: len(free)]
                     best.offer(people)
                 if not tree.open:
                     break

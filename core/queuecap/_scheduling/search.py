@@ -16,10 +16,10 @@ import numpy as np
 from queuecap._numerics.arrays import Floats
 from queuecap._scheduling import by_branching
 from queuecap._scheduling.best import Best
-from queuecap._scheduling.branching import can_branch
 from queuecap._scheduling.by_milp import ByMilp
 from queuecap._scheduling.covering import Covering
 from queuecap._scheduling.greedy import rounded
+from queuecap._scheduling.sums import can_branch
 from queuecap._scheduling.swaps import swap
 from queuecap._scheduling.tableau import Tableau
 from queuecap._scheduling.threads import one_thread
@@ -32,7 +32,6 @@ _MILP_TURNS = (7, 28, 224)  # its cuts settle at once a few problems that branch
 _HOPELESS = 0.15  # of the gap: with this much closed, proof and local search get equal turns
 _POLISH_TURN = 0.3  # seconds
 _FIRST_MOVES, _MORE_MOVES = 200, 10_000
-_BRANCHING_SHARE = 0.8  # of the time. The rest is for milp.
 
 
 class Search:
@@ -46,7 +45,7 @@ class Search:
     def begin(self, until: float, guess: Floats | None) -> None:
         """Get a first bound and a first schedule. It runs past `until` only for want of one."""
         best, problem = self.best, self.problem
-        if can_branch(problem) and time.monotonic() < until:
+        if problem.curves is None and can_branch(problem) and time.monotonic() < until:
             self._root = by_branching.relax(best)
         if self._root is None:
             self._milp.relax(until)
@@ -70,22 +69,24 @@ class Search:
             return (now := time.monotonic()) + share * (until - now)
 
         best, milp, first, self._tried = self.best, self._milp, not self._tried, True
+        small, by_day = len(self.problem.cost) <= _SMALL, self.problem.curves is not None
+        if first and small and (by_day or self._root is None):
+            milp.try_near(part(0.15))
+            if by_day and not best.proved and time.monotonic() < until and can_branch(self.problem):
+                self._root = by_branching.relax(best)
         if best.people is None and self._root is not None:
             self._take(by_branching.climb(best, self._root), part(0.3), 10 * _TURN)
         if best.people is None:
             milp.prove(part(0.7))
-        if best.people is None or best.proved:
-            pass
-        elif self._root is not None:
-            self._take_turns(self._root, part(_BRANCHING_SHARE))
+        if self._root is not None:
+            self._take_turns(self._root, part(0.65 if by_day else 0.8))
             milp.polish(part(0.6))
-        elif len(self.problem.cost) > _SMALL:
+        elif not small:
             self._polish(until)
         else:
             swaps = swap(best, self._random)
             self._take(swaps, part(0.2), _FIRST_MOVES)
             if first:
-                milp.try_near(part(0.15))
                 milp.climb(part(0.4))
             self._take(swaps, part(0.3), _MORE_MOVES)
             milp.polish(part(0.5))
@@ -96,7 +97,7 @@ class Search:
         best, relaxed, turn, began = self.best, root.table[0, 0], 0, time.monotonic()
         climb, swaps = by_branching.climb(best, root), swap(best, self._random)
         beams, windows = by_branching.beams(best, root), by_branching.polish(best, self._random)
-        while self._take(climb, until, _TURN):
+        while best.people is not None and self._take(climb, until, _TURN):
             turn += 1
             if turn <= _OPENING:
                 self._take(swaps, until, 4 * _TURN)
@@ -113,7 +114,7 @@ class Search:
 
     def _polish(self, until: float) -> None:
         """By each solver for as long as it gains. Which does better depends on the costs."""
-        if not can_branch(self.problem):
+        if self.problem.curves or self.best.people is None or not can_branch(self.problem):
             self._milp.polish(until)
             return
         best, windows = self.best, by_branching.polish(self.best, self._random)

@@ -9,13 +9,14 @@ from copy import copy
 import numpy as np
 from scipy.linalg.blas import dger
 
-from queuecap._numerics.arrays import Floats
+from queuecap._numerics.arrays import Counts, Flags, Floats
 
 TOLERANCE = 1e-6  # on a variable's value
 
 _LEAST_PIVOT = 1e-7
 _MOST_DRIFT = 1e-8
-_PIVOTS_PER_ROW = 30
+_NUDGE = 0.01  # the most by which the costs' nudges raise the cost of any point
+_PIVOTS_PER_ROW = 10
 
 
 class DriftError(ArithmeticError):
@@ -27,16 +28,20 @@ class Tableau:
 
     Row r gives the variable `basic[r]` as `table[r] @ (1, *steps)`, and row 0 is the cost. Each
     step is how far a `resting` variable has moved in from its bound: up if its `sign` is 1.
-    No cost may be negative.
+    No cost or x may be negative. `whole` marks the variables that must come to whole numbers.
     """
 
-    def __init__(self, sums: Floats, low: Floats, high: Floats) -> None:
+    def __init__(self, sums: Floats, low: Floats, high: Floats, whole: Flags) -> None:
         size = sums.shape[1]
-        self.sums, self.low, self.high = sums, low.copy(), high.copy()
+        self.sums, self.low, self.high, self.whole = sums, low.copy(), high.copy(), whole
         self.table = np.column_stack([sums @ low[:size], sums])
         self.basic = size + np.arange(len(sums))
         self.resting, self.sign = np.arange(size), np.ones(size)
         self._probe = np.append(1, np.arange(1, size + 1) * 0.618034 % 1 + 0.5)
+        # Uneven nudges to the costs break the ties at which the method would stall.
+        weights = self._probe[1:]
+        self._nudges = _NUDGE * weights / (weights @ high[:size] + 1)
+        self.table[0] += np.append(self._nudges @ low[:size], self._nudges)
         self._scale = max(float(sums[0].max(initial=0)), 1.0)
 
     def copy(self) -> "Tableau":
@@ -47,7 +52,11 @@ class Tableau:
 
     @property
     def margin(self) -> float:
-        """More than the drift that is let pass can add to the cost."""
+        """More than the nudges, and the drift that is let pass, can add to the cost."""
+        return _NUDGE + self._blur
+
+    @property
+    def _blur(self) -> float:
         return 1e-3 + 100 * _MOST_DRIFT * self._scale
 
     def solve(self, cap: float = np.inf) -> float:
@@ -60,7 +69,7 @@ class Tableau:
             rows = (outside > TOLERANCE).nonzero()[0]
             if not len(rows) or values[0] > cap:
                 self._check()
-                if np.minimum(table[0, 1:], 0) @ self._ranges() < -self.margin / 2:
+                if np.minimum(table[0, 1:], 0) @ self.ranges() < -self._blur / 2:
                     break
                 return float(values[0]) - self.margin
             slopes = table[rows, 1:]
@@ -71,12 +80,17 @@ class Tableau:
             columns = (toward > _LEAST_PIVOT).nonzero()[0]
             if not len(columns):
                 self._check()
-                if np.maximum(toward, 0) @ self._ranges() > outside[row] / 2:
+                if np.maximum(toward, 0) @ self.ranges() > outside[row] / 2:
                     break
                 return np.inf
             # The small term settles ties for the largest pivot.
-            prices = np.maximum(table[0, 1:][columns], 0) + 1e-11 * self._scale
-            self._pivot(row, columns[(prices / toward[columns]).argmin()], sign)
+            prices = np.maximum(table[0, 1:][columns], 0) + 1e-13 * self._scale
+            ratios = prices / toward[columns]
+            column = columns[ratios.argmin()]
+            entering = self.resting[column]
+            if toward[column] * (self.high[entering] - self.low[entering]) < outside[row]:
+                column = self._pass_over(columns[ratios.argsort()], toward, outside[row])
+            self._pivot(row, int(column), sign)
             low[row], high[row] = self.low[self.basic[row]], self.high[self.basic[row]]
         raise DriftError
 
@@ -101,15 +115,28 @@ class Tableau:
 
     def fix_dearer_than(self, spare: float) -> None:
         """Hold at its bound each variable whose one whole step would add more than `spare`."""
-        fixed = (self.table[0, 1:] > spare) | (self._ranges() == 0)
+        fixed = (self.table[0, 1:] > spare) & self.whole[self.resting] | (self.ranges() == 0)
         if fixed.any():
             held = self.resting[fixed]
             self.low[held] = self.high[held] = self.point()[held]
             self.table = self.table.compress(np.append(True, ~fixed), axis=1)
             self.resting, self.sign = self.resting[~fixed], self.sign[~fixed]
 
-    def _ranges(self) -> Floats:
+    def ranges(self) -> Floats:
+        """By resting variable: how far it may move."""
         return self.high[self.resting] - self.low[self.resting]
+
+    def _pass_over(self, columns: Counts, toward: Floats, distance: float) -> int:
+        """Send the first columns to their other bounds while that falls short; give the next."""
+        ranges = self.ranges()[columns]
+        count = min(
+            int((toward[columns] * ranges).cumsum().searchsorted(distance)), len(ranges) - 1
+        )
+        passed = columns[:count]
+        self.table[:, 0] += self.table[:, passed + 1] @ ranges[:count]
+        self.table[:, passed + 1] *= -1
+        self.sign[passed] *= -1
+        return int(columns[count])
 
     def _pivot(self, row: int, column: int, sign: float) -> None:
         """The row's variable comes to rest at its lower bound if `sign` is 1, else its upper."""
@@ -129,6 +156,6 @@ class Tableau:
         """At a point that draws on every cell of the table, the sums must still add up."""
         values, size = self.point(self._probe[: self.table.shape[1]]), self.sums.shape[1]
         drift = self.sums @ values[:size] - values[size:]
-        drift[0] /= self._scale
+        drift[0] = (drift[0] + self._nudges @ values[:size]) / self._scale
         if not np.abs(drift).max() <= _MOST_DRIFT:
             raise DriftError
