@@ -93,6 +93,13 @@ def test_the_day_as_a_whole_by_branching(monkeypatch):
     assert sum(proved) >= 20
 
 
+@pytest.mark.parametrize("seed", [225, 384, 601])
+def test_less_than_one_server_can_meet_a_bound_on_utilization(seed):
+    case = drawn(seed, by_day=True)
+    servers = check(case).plan.staff * (1 - case.shrinkage)
+    assert ((servers > 0) & (servers < 1) & (np.array(case.volumes) > 0)).any()
+
+
 def test_most_drawn_cases_have_a_schedule():
     assert sum(drawn(seed, True).least_cost(36) is not None for seed in range(100, 112)) >= 6
 

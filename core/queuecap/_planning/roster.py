@@ -53,6 +53,8 @@ def judge_servers(
     steady, below = both.take(slice(size)), both.take(slice(size, None))
     above = {name: column[rows] for name, column in steady.metrics.items()}
     _fill_overloaded(some, fewer, below.metrics, below.overloaded)
+    # No servers have no utilization, but its limit is 1 wherever there are calls.
+    below.metrics["utilization"][(fewer == 0) & (some.load > 0)] = 1
     _fill_overloaded(some, fewer + 1, above, steady.overloaded[rows])
     for name, low in below.metrics.items():
         steady.metrics[name][rows] = low + (servers[rows] - fewer) * (above[name] - low)
