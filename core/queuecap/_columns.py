@@ -76,7 +76,10 @@ def start_labels(name: str, given: Any) -> list[str | None]:
     """Moments of any kind as ISO 8601 text. Text is kept as it is."""
     if isinstance(given, list) and set(map(type, given)) <= _TEXT:
         return given
-    return [_start(name, item) for item in _array(name, given)]
+    values = _array(name, given)
+    if values.dtype.kind == "M":
+        values = values.astype("datetime64[us]").astype(object)
+    return [_start(name, item) for item in values]
 
 
 def labels(name: str, given: Any) -> list[str | None]:
@@ -162,6 +165,8 @@ def _moment(item: Any) -> Any:
 
 
 def _start(name: str, item: object) -> str | None:
+    if type(item) is datetime:
+        return item.isoformat()
     if _is_missing(item):
         return None
     if isinstance(item, str):

@@ -87,14 +87,17 @@ def least_staff(forecast: Forecast, limit: float, sized: Floats | None = None) -
     # The targets may be met anywhere above one server fewer.
     staff = staff_for(np.maximum(needed - 1, 0), forecast.shrinkage[rows]).astype(float)
     while len(rows):
-        some = forecast.take(rows)
-        servers = servers_of(staff, some.shrinkage)
-        with renumbered(rows):
+        # Two numbers at a time, as the first is seldom enough.
+        twice = np.tile(rows, 2)
+        some = forecast.take(twice)
+        servers = servers_of(np.append(staff, staff + 1), some.shrinkage)
+        with renumbered(twice):
             judged = judge_servers(some, servers, limit)
-        fails = misses(some, judged.metrics) | judged.overloaded
-        least[rows[~fails]] = staff[~fails]
-        going = fails & (servers < needed + 1)
-        rows, needed, staff = rows[going], needed[going], staff[going] + 1
+        fails = (misses(some, judged.metrics) | judged.overloaded).reshape(2, -1)
+        met = ~fails.all(axis=0)
+        least[rows[met]] = (staff + fails[0])[met]
+        going = ~met & (servers[len(rows) :] < needed + 1)
+        rows, needed, staff = rows[going], needed[going], staff[going] + 2
     return least
 
 
