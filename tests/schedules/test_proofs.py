@@ -171,3 +171,38 @@ def test_a_long_day_with_many_breaks_is_proved_in_few_branches(monkeypatch):
         time_limit=120,
     )
     assert (found.total_cost, found.optimal) == (1436.6, True)
+
+
+@pytest.mark.parametrize("branches", [False, True])
+def test_a_vast_team_is_proved_to_the_last_unit_of_cost(monkeypatch, branches):
+    """Counting people from 0, HiGHS calls a schedule least that costs 147 more than this one."""
+    need = [826524, 345985, 0, 572914, 0, 189210, 877533, 879594, 895105, 110149, 496756, 0]
+    need += [63357, 871473, 723466, 0, 672798, 815845, 634646]
+    pairs = [826524, 0, 0, 572913, 0, 189209, 639859, 239735, 110149, 0, 0, 0, 148007, 723466]
+    pairs += [0, 1, 426998, 388847]
+    splits = [0, 0, 0, 1, 0, 0, 48465, 0, 496756, 0, 0, 0, 0, 0, 0, 0, 245799]
+    assert (np.convolve(pairs, [1, 1]) + np.convolve(splits, [1, 0, 1]) >= need).all()
+    kinds = [
+        (2, 3261, []),
+        (3, 4818, [(1, 60)]),
+        (3, 5753, [(1, 30)]),
+        (4, 7675, [(2, 10), (1, 60)]),
+    ]
+    shifts = [
+        {"name": str(cost), "length": hours * HOUR, "cost": cost}
+        | {"breaks": [{"after": after * HOUR, "length": 60 * away} for after, away in breaks]}
+        for hours, cost, breaks in kinds
+    ]
+    shifts[1]["max_people"] = 1438873
+    monkeypatch.setattr(search, "can_branch", lambda _: branches)
+    found = schedule(
+        [1] * 19,
+        starts=[f"{hour:02}:00" for hour in range(19)],
+        interval_length=HOUR,
+        mean_service_time=60,
+        servers=need,
+        shifts=shifts,
+        time_limit=120,
+    )
+    assert found.optimal
+    assert found.total_cost <= 3261 * sum(pairs) + 4818 * sum(splits)

@@ -19,6 +19,7 @@ from queuecap._numerics.arrays import Counts, Flags, Floats
 from queuecap._scheduling.covering import SLACK, Covering
 
 _SOLVED, _INFEASIBLE = 0, 2
+_ROUND = 100  # people
 _BEND = 1e-9  # a smaller rise of the slope is rounding
 _LOOSE_END = 1e-4  # a table that ends nearer to 1 than this needs no binary for its last piece
 _DAY_SCALE = 1e4  # brings the solver's tolerance on a day's level to 1e-10
@@ -41,6 +42,7 @@ class Program:
         self._entries: list[tuple[Counts, Counts, Floats]] = []
         self._sides: list[Floats] = []
         self._duals: tuple[Floats, Floats, float] | None = None
+        self._origin: Floats | None = None
         self._tops, self._whole = [(high - low)[free]], [np.ones(len(free))]
         base, top = problem.staff(low), np.minimum(problem.staff(high), problem.most)
         start = np.maximum(problem.least, base)
@@ -73,6 +75,7 @@ class Program:
         reduced = cost - matrix.T @ prices
         bound = float(prices @ sides + np.minimum(reduced, 0) @ tops)
         self._duals = prices, reduced, bound
+        self._origin = _ROUND * np.floor(np.maximum(found.x, 0) / _ROUND)
         return self._outcome(np.asarray(found.x), bound)
 
     def prices(self) -> Floats:
@@ -98,19 +101,23 @@ class Program:
             ceilings = np.where(
                 prices > spare / 4, sides + spare / np.maximum(prices, 1e-15), np.inf
             )
-        rows = [LinearConstraint(matrix, sides, ceilings)]
+        # Counted from near the relaxation's answer, the numbers suit the solver's tolerances.
+        origin = 0 * tops if self._origin is None else self._origin
+        there, paid = matrix @ origin, float(cost @ origin)
+        rows = [LinearConstraint(matrix, sides - there, ceilings - there)]
         if at_most < np.inf:
-            rows.append(LinearConstraint(cost[None], -np.inf, at_most))
+            rows.append(LinearConstraint(cost[None], -np.inf, at_most - paid))
         found = milp(
             cost,
             integrality=whole.astype(np.int64),
-            bounds=Bounds(lows, tops),
+            bounds=Bounds(lows - origin, tops - origin),
             constraints=rows,
             options={"time_limit": seconds, "mip_rel_gap": 0, "node_limit": nodes},
         )
         if found.x is None:
             return self._failure(found.status)
-        return self._outcome(np.rint(found.x), found.mip_dual_bound or 0.0)
+        bound = 0.0 if found.mip_dual_bound is None else found.mip_dual_bound + paid
+        return self._outcome(np.rint(found.x) + origin, bound)
 
     def shortfalls(self, seconds: float) -> Flags:
         """The intervals left short by a schedule that leaves as little short as can be."""
