@@ -1,12 +1,10 @@
-"""The dense simplex method against SciPy's, and the guards around it."""
+"""The dense simplex method against SciPy's, and its check on itself."""
 
 import numpy as np
 import pytest
 from scipy.optimize import linprog
-from threadpoolctl import threadpool_info, threadpool_limits
 
 from queuecap._scheduling.tableau import DriftError, Tableau
-from queuecap._scheduling.threads import one_thread
 
 
 def drawn(random):
@@ -58,19 +56,3 @@ def test_an_error_in_any_cell_is_noticed():
         spoiled.table[cell] += 1e-6
         with pytest.raises(DriftError):
             spoiled.solve()
-
-
-def test_threads_come_back_when_the_last_search_ends():
-    def threads():
-        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
-
-    if not threads():
-        pytest.skip("this BLAS has no setting for its threads")
-    with threadpool_limits(2, "blas"):
-        first, second = one_thread(), one_thread()
-        first.__enter__()
-        second.__enter__()
-        first.__exit__(None, None, None)
-        assert threads() == {1}
-        second.__exit__(None, None, None)
-        assert threads() == {2}

@@ -22,7 +22,6 @@ from queuecap._scheduling.greedy import rounded
 from queuecap._scheduling.sums import can_branch
 from queuecap._scheduling.swaps import swap
 from queuecap._scheduling.tableau import Tableau
-from queuecap._scheduling.threads import one_thread
 
 _SMALL = 800  # shifts
 _OFFSETS = (0.5, 0.2, 0.8, 0.35, 0.65, 0.05, 0.95)
@@ -147,7 +146,6 @@ def _plain_bound(problem: Covering) -> float:
     return float(np.where(problem.least > 0, price, 0) @ problem.least)
 
 
-@one_thread()
 def search(
     problems: list[Covering], until: float, tick: Callable[[], None], guess: Floats | None
 ) -> list[Best]:
