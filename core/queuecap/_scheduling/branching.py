@@ -39,9 +39,9 @@ class Tree:
         if (point := whole_point(node)) is None:
             self._waiting += halves(node, cap - bound)
             # Far down the stack only the bounds are kept, and the branch is solved afresh.
-            for old in self._waiting[-self._kept - 1 : -self._kept]:
-                if isinstance(old, Tableau):
-                    self._waiting[-self._kept - 1] = old.low, old.high
+            far = len(self._waiting) - self._kept - 1
+            if far >= 0 and isinstance(old := self._waiting[far], Tableau):
+                self._waiting[far] = old.low, old.high
         return point
 
     def _solve_next(self, cap: float) -> tuple[Tableau, float]:

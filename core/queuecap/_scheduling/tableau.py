@@ -73,7 +73,7 @@ class Tableau:
                     break
                 return float(values[0]) - self.margin
             slopes = table[rows, 1:]
-            # The steepest edge, of Forrest and Goldfarb (1992).
+            # The row that is furthest out for the length of its edge needs the fewest pivots.
             row = rows[(outside[rows] ** 2 / (1 + np.vecdot(slopes, slopes))).argmax()]
             sign = 1.0 if values[row] < low[row] else -1.0
             toward = sign * table[row, 1:]
